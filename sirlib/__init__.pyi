@@ -9,7 +9,7 @@ from .cases.forecasting import forecast as forecast
 from .cases.growth import ExponentialFit as ExponentialFit
 from .cases.growth import doubling_time as doubling_time
 from .cases.growth import fit_exponential as fit_exponential
-from .cases.inference.model_fit import ModelFit as ModelFit
+from .cases.inference.fitted import ModelFit as ModelFit
 from .cases.inference.model_fit import fit_model as fit_model
 from .cases.reading.reader import read_cases as read_cases
 from .cases.scoring import baseline_forecast as baseline_forecast

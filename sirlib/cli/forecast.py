@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 import argparse
-import math
-import re
 import shlex
-import textwrap
 import warnings
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sirlib.cases.reading.doubts import Doubt
-from sirlib.language import Local, current, languages, later, say, speaking
+from sirlib.cli.forecast_report import SerialInterval, print_outlook, print_reading
+from sirlib.language import current, languages, later, say, speaking
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from sirlib.cases.estimates import Estimate
 
 _OPTIONS = {
     "date": ("COLUMN", "the column of dates"),
@@ -79,15 +75,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--language", choices=languages(), help="of the report and the chart")
 
 
-@dataclass(frozen=True)
-class _SerialInterval:
-    """A serial interval in days, and a sentence on where it comes from."""
-
-    mean: float
-    sd: float
-    origin: str
-
-
 def run(args: argparse.Namespace) -> None:
     """Print what was read, the estimates and the forecast; draw them on request."""
     with speaking(args.language or current()):
@@ -95,8 +82,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _report(args: argparse.Namespace) -> None:
-    from sirlib.cases.forecasting import MAX_WEEKS, forecast
-    from sirlib.cases.period import DAY, period_of, require_weeks
+    from sirlib.cases.forecasting import MAX_WEEKS
 
     if not 1 <= args.weeks <= MAX_WEEKS:
         raise ValueError(f"--weeks must be from 1 to {MAX_WEEKS}, not {args.weeks}")
@@ -104,47 +90,8 @@ def _report(args: argparse.Namespace) -> None:
         _check_chart(args.chart, args.file)
     serial = _serial_interval(args)
     cases = _read(args)
-    first, last = cases.index[[0, -1]]
-    print(
-        say("Read {file}: {source}", file=args.file.name, source=cases.attrs["source"])
-    )
-    print(
-        say(
-            "{count:,} reported dates from {first:%F} to {last:%F}, {cases:,.0f} cases "
-            "in all",
-            count=len(cases),
-            first=first,
-            last=last,
-            cases=cases.total.iloc[-1],
-        )
-    )
-    for note in cases.attrs["notes"] or [say("No gaps and no negative corrections.")]:
-        _print_wrapped(note.replace("dated_by='start'", "--dated-by start"))
-    if args.count_rows:
-        _print_wrapped(
-            say(
-                "If the latest patients are not listed yet, the estimates will be too "
-                "low."
-            )
-        )
-
-    table = None
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        try:
-            require_weeks(cases, say("a forecast"))
-        except ValueError as reason:
-            _print_estimates(cases, serial)
-            print()
-            _print_wrapped(say("Forecast: not made ({reason})", reason=reason))
-        else:
-            table = forecast(cases, weeks=args.weeks)
-            _print_estimates(cases, serial)
-            if period_of(cases) == DAY:
-                _print_dumps(cases)
-            _print_forecast(table)
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        _print_wrapped(say("Warning: {message}", message=message))
+    print_reading(cases, args.file.name, args.count_rows)
+    table = print_outlook(cases, serial, args.weeks)
     if args.chart:
         from sirlib.cases.chart import save_chart
 
@@ -153,11 +100,7 @@ def _report(args: argparse.Namespace) -> None:
         print(say("Wrote {file}", file=args.chart))
 
 
-def _print_wrapped(text: str, width: int = 88) -> None:
-    print(textwrap.fill(text, width, break_on_hyphens=False))
-
-
-def _serial_interval(args: argparse.Namespace) -> _SerialInterval:
+def _serial_interval(args: argparse.Namespace) -> SerialInterval:
     from sirlib.cases.estimates import serial_weights
     from sirlib.cases.tables import load_data
 
@@ -171,7 +114,7 @@ def _serial_interval(args: argparse.Namespace) -> _SerialInterval:
             serial_weights(mean, sd)
         except ValueError as error:
             raise ValueError(str(error).replace("serial_", "--serial-")) from None
-        return _SerialInterval(
+        return SerialInterval(
             mean, sd, say("This takes a serial interval of {days:g} days.", days=mean)
         )
     table = load_data("serial_intervals")
@@ -189,7 +132,7 @@ def _serial_interval(args: argparse.Namespace) -> _SerialInterval:
     )
     if args.disease is None:
         origin += " " + say("For another disease, use --disease.")
-    return _SerialInterval(mean, sd, origin)
+    return SerialInterval(mean, sd, origin)
 
 
 def _flag(name: str) -> str:
@@ -235,67 +178,3 @@ def _read(args: argparse.Namespace) -> pd.DataFrame:
             return read_cases(args.file, where=where, **options)
     except Doubt as doubt:
         raise ValueError(doubt.worded(_as_typed)) from None
-
-
-def _print_estimates(cases: pd.DataFrame, serial: _SerialInterval) -> None:
-    from sirlib.cases.estimates import Estimate, growth_rate, reproduction_number
-
-    try:
-        growth = growth_rate(cases)
-    except ValueError as error:
-        print()
-        _print_wrapped(
-            say("Growth rate and R(t): not estimated ({reason})", reason=error)
-        )
-        return
-    print()
-    print(say("Estimates on {date:%F}, with 90% intervals:", date=growth.date))
-    print(say("Growth rate: {rate:+.1%} a day", rate=growth.rate))
-    if growth.rate.value > 0:
-        print(say("Doubling time: {days} days", days=_days(growth.doubling_time)))
-    elif growth.rate.value < 0:
-        print(say("Halving time: {days} days", days=_days(growth.halving_time)))
-    try:
-        table = reproduction_number(
-            cases, serial_interval=serial.mean, serial_sd=serial.sd
-        )
-    except ValueError as error:  # R(t) needs more history than the rest, and finer
-        _print_wrapped(say("R(t): not estimated ({reason})", reason=error))
-        return
-    now = table.iloc[-1]
-    if math.isnan(now.R):
-        print(say("R(t): not estimated (there are no recent cases to infect others)"))
-    else:
-        print(f"R(t): {Estimate(now.R, now.low, now.high):.2f}")
-        _print_wrapped(serial.origin)
-
-
-def _days(time: Estimate) -> str:
-    return re.sub(r"\binf\b", lambda _: say("never"), f"{time:.1f}")
-
-
-def _print_dumps(cases: pd.DataFrame) -> None:
-    from sirlib.cases.forecasting import without_dumps
-    from sirlib.cases.series import daily_cases
-
-    daily = daily_cases(cases)
-    dumps = (daily != without_dumps(daily)).tail(21)
-    for day in dumps.index[dumps]:
-        text = say(
-            "The report of {date:%F} looks like a dump of old cases, which "
-            "distorts these estimates. The forecast sets it aside.",
-            date=day,
-        )
-        _print_wrapped(text, width=76)
-
-
-def _print_forecast(table: pd.DataFrame) -> None:
-    print()
-    print(say("Forecast of new cases in each week:"))
-    week, median = say("Week ending"), say("Median")
-    inner, outer = (say("{share:.0%} interval", share=share) for share in (0.5, 0.9))
-    print(f"{week} {median:>{max(24 - len(week), 0)}}{inner:>28}{outer:>28}")
-    for end, q in zip(table.index, table.to_dict("records"), strict=True):
-        inner = say("{low:,.0f} to {high:,.0f}", low=q[0.25], high=q[0.75])
-        outer = say("{low:,.0f} to {high:,.0f}", low=q[0.05], high=q[0.95])
-        print(f"{end:%F} {Local(q[0.5]):14,.0f}{inner:>28}{outer:>28}")

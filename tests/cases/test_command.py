@@ -173,6 +173,12 @@ def test_months_give_growth_and_a_chart_and_say_what_they_cannot(run, tmp_path):
     assert "New cases a month" in (tmp_path / "chart.svg").read_text()
 
 
+def test_months_that_could_be_weeks_are_offered_their_flag(run, tmp_path):
+    months = ["2023-06", "2023-07", "2023-08"]
+    _, out, _ = run(periodic(tmp_path, "period", months, [700, 1400, 2800]))
+    assert "--week-numbers iso or --week-numbers cdc" in " ".join(out.split())
+
+
 def test_a_list_of_patients_is_offered_its_flag(run, tmp_path):
     path = tmp_path / "patients.csv"
     pd.DataFrame({"onset": DAYS.repeat(3)}).to_csv(path, index_label="id")

@@ -158,6 +158,39 @@ def test_spellings_of_months(read_text, header, spelling):
     assert cases.attrs["source"].startswith("monthly counts")
 
 
+@pytest.mark.parametrize(
+    ("header", "dates"),
+    [
+        ("period", "2024-01 2024-02 2024-03 2024-04 2024-05"),
+        ("fecha", "08/2024 09/2024 10/2024 11/2024 12/2024"),
+    ],
+)
+def test_months_that_could_be_weeks_are_noted(read_text, header, dates):
+    content = text(f"{header},cases", dates.split())
+    with pytest.warns(UserWarning, match="a year and a month.*weeks='iso'"):
+        assert read_text(content).attrs["source"].startswith("monthly counts")
+    assert read_text(content, weeks="iso").attrs["source"].startswith("weekly counts")
+
+
+@pytest.mark.parametrize(
+    ("header", "dates"),
+    [
+        ("month", "2024-01 2024-02 2024-03 2024-04 2024-05"),
+        ("period", "2023-11 2023-12 2024-01 2024-02 2024-03"),
+        ("period", "2024M01 2024M02 2024M03 2024M04 2024M05"),
+    ],
+)
+def test_months_beyond_doubt_get_no_note(read_text, header, dates):
+    cases = read_text(text(f"{header},cases", dates.split()))
+    assert cases.attrs["source"].startswith("monthly counts")
+    assert cases.attrs["notes"] == []
+
+
+def test_months_along_the_header_that_could_be_weeks_are_noted(read_text):
+    with pytest.warns(UserWarning, match="taken as a year and a month"):
+        read_text("area,2024-01,2024-02,2024-03,2024-04\nA,14,30,17,41", kind="new")
+
+
 def test_a_day_of_the_month_may_be_headed_date(read_text):
     cases = read_text(
         text("year,month,date,cases", [f"2021,3,{d}" for d in range(1, 6)])

@@ -17,7 +17,7 @@ from sirlib.language import say
 ORDERS = ("dmy", "mdy", "ymd")
 _LANGUAGES = ("en", "es", "pt", "fr", "de", "it", "nl")
 _FILLERS = "de del of at st nd rd th er t z 年 月 日"
-MONTH_STAMP = re.compile(r"((?:1[7-9]|2[01])\d\d) month (\d\d?)")
+MONTH_STAMP = re.compile(r"((?:1[7-9]|2[01])\d\d) month (\d\d?)( \(assumed\))?")
 _TIME = re.compile(
     r"(?<!\d)\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?([ap]\.? ?m|h|hrs)\b\.?)?"
     r" ?(z|utc|[a-z]{2,3}t\b)? ?([+-]\d\d(:?\d\d)?)?( \(.*\))?"

@@ -44,6 +44,13 @@ def period_in(
                     period=named.in_words(),
                 )
             )
+        if any(text.endswith("(assumed)") for text in written):
+            notes.append(
+                say(
+                    "Each date is taken as a year and a month. If the number is a "
+                    "week's, say weeks='iso' or weeks='cdc'."
+                )
+            )
         return replace(named, exact=not cumulative)
 
     dates = pd.DatetimeIndex(cells["day"].unique()).sort_values()

@@ -1,7 +1,8 @@
 """Dates that are not one cell with a day, month and year.
 
 Weeks, months, and dates split among columns are written again as stamps that
-``dates.readings`` knows: "2018 week 45", "2018 month 11" or "2018-11-05".
+``dates.readings`` knows: "2018 week 45", "2018 month 11" or "2018-11-05". A month
+that could also be a week has " (assumed)" after it.
 """
 
 import re
@@ -213,11 +214,18 @@ def _stamps(
     seasons = all(n == (year + 1) % 100 for year, n in pairs.values())
     if seasons and unit not in ("week", "month"):  # such as the winter of 2018-19
         return stamps
+    doubt = ""
     if unit not in ("week", "month"):
         beyond_twelve = sum(n > 12 for _, n in pairs.values())
         typos = 0 if len({year for year, _ in pairs.values()}) == 1 else 1
         unit = "week" if numbering or beyond_twelve > typos else "month"
-    return stamps | {text: f"{year} {unit} {n}" for text, (year, n) in pairs.items()}
+        known = set(pairs.values())
+        new_year = any(n == 12 and (year + 1, 1) in known for year, n in known)
+        if unit == "month" and not new_year:  # they could be the year's first weeks
+            doubt = " (assumed)"
+    for text, (year, n) in pairs.items():
+        stamps[text] = f"{year} {unit} {n}{doubt}"
+    return stamps
 
 
 def _spelt_out(text: str, unit: str = "") -> str:
