@@ -1,12 +1,6 @@
 """The numbers in the prose of the measles case study, and its claims."""
 
-import json
-from contextlib import redirect_stdout
-from io import StringIO
 from itertools import groupby, pairwise, product
-from pathlib import Path
-from types import SimpleNamespace
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -25,21 +19,6 @@ RATE = PEOPLE.births / PEOPLE.population
 YEARS = 1108 * 7 / 365.25
 # The lengths of term and holiday in turn, from 1 October.
 SPELLS = [28, 7, 49, 15, 94, 14, 85, 52, 21]
-
-
-@pytest.fixture(scope="module")
-def chapter():
-    """The chapter's variables, with nothing drawn."""
-    text = (Path(__file__).parents[2] / NOTEBOOK).read_text("utf-8")
-    names = {}
-    with (
-        patch("sirlib.figures.explorer", lambda *_, **__: lambda draw: draw),
-        redirect_stdout(StringIO()),
-    ):
-        for cell in json.loads(text)["cells"]:
-            if cell["cell_type"] == "code":
-                exec("".join(cell["source"]), names)
-    return SimpleNamespace(**names)
 
 
 def rates(state, _, beta, mu, v=0):

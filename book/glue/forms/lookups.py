@@ -52,12 +52,7 @@ class Recorder:
                     replies[ticked] = str(failure)
         self._steps.append({"name": self._field["name"], "replies": replies})
 
-    def __eq__(self, right: Any) -> bool:
-        if isinstance(right, str):
-            self.chooses(right)
-        else:
-            self.equals(right)
-        return True
+    __eq__ = answers.Answer.__eq__  # which calls one of the two methods above
 
     def __bool__(self) -> bool:
         raise TypeError("the truth of an answer cannot be recorded")
