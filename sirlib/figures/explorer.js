@@ -49,13 +49,12 @@
   // New elements need their styles and boxes worked out afresh, which a phone feels.
   // So the next two functions keep the elements, and change only what differs.
 
-  // Returns the function that draws a list of marks in this SVG.
-  function painter(pack, svg) {
+  // Returns the function that draws a list of marks in an SVG that shows `drawn`.
+  function painter(pack, svg, drawn) {
     const penOf = (mark) => pack.marks[mark][0];
     const templateOf = (mark) => pack.pens[penOf(mark)][0];
-    let drawn = null;
     return (marks) => {
-      if (drawn?.map(penOf).join() !== marks.map(penOf).join()) {
+      if (drawn.map(penOf).join() !== marks.map(penOf).join()) {
         svg.innerHTML = marks.map((mark) => templateOf(mark).replaceAll("@", pathData(pack, mark))).join("");
       } else {
         let next = 0;
@@ -71,23 +70,29 @@
     };
   }
 
-  function write(element, html) {
-    function match(old, wanted) {
-      if (old.isEqualNode(wanted)) return;
-      const children = [...wanted.childNodes];
-      if (old.nodeName !== wanted.nodeName) old.replaceWith(wanted);
-      else if (old.nodeType === Node.TEXT_NODE) old.data = wanted.data;
-      else {
-        for (const { name, value } of wanted.attributes) {
-          if (old.getAttribute(name) !== value) old.setAttribute(name, value);
-        }
-        if (old.childNodes.length !== children.length) old.replaceChildren(...children);
-        else children.forEach((child, i) => match(old.childNodes[i], child));
-      }
+  // Returns the function that writes a piece of HTML in a box that shows `written`.
+  function writer(pack, box, written) {
+    function stylesAndTexts(node) {
+      if (node.nodeType === Node.TEXT_NODE) return [node];
+      const style = node === box ? null : node.getAttributeNode("style");
+      return [style ?? [], ...[...node.childNodes].map(stylesAndTexts)].flat();
     }
-    const wanted = element.cloneNode();
-    wanted.innerHTML = html;
-    match(element, wanted);
+    let slots = stylesAndTexts(box);
+    return (piece) => {
+      const [outline, ...values] = pack.pieces[piece];
+      const [oldOutline, ...old] = pack.pieces[written];
+      // A browser that translates the page changes or replaces the texts.
+      const intact = (slot, i) => (slot.ownerElement ?? slot).isConnected && slot.nodeValue === old[i];
+      const fresh = outline !== oldOutline || slots.length !== old.length || !slots.every(intact);
+      if (fresh) {
+        box.innerHTML = pack.outlines[outline];
+        slots = stylesAndTexts(box);
+      }
+      values.forEach((value, i) => {
+        if (fresh || value !== old[i]) slots[i].nodeValue = value;
+      });
+      written = piece;
+    };
   }
 
   // Wires a play button to `move`, and returns the function that stops it.
@@ -120,30 +125,39 @@
   async function start(figure) {
     const pack = await unpack(figure.querySelector("script").textContent);
     const boxes = [...figure.querySelectorAll(".sir-control")];
-    const plots = [...figure.querySelectorAll(".sir-plot")];
-    const painters = plots.map((plot) => painter(pack, plot.querySelector("svg")));
-    const output = figure.querySelector("output");
+    const inputs = boxes.map((box) => box.querySelector("input, select"));
+    const labels = boxes.map((box) => box.querySelector(".sir-value"));
     const starts = pack.controls.map((control) => control.start);
     // The reader may have moved a control while the frames were being unpacked.
-    let positions = boxes.map((box, i) => Number(box.querySelector("input, select")?.value ?? starts[i]));
+    let positions = inputs.map((input, i) => Number(input?.value ?? starts[i]));
+
+    function frameAt(positions) {
+      let frame = 0;
+      pack.controls.forEach(({ texts }, i) => (frame = frame * texts.length + positions[i]));
+      return pack.frames[frame];
+    }
+    const [firstReadouts, ...firstPanels] = frameAt(starts);
+    const writeReadouts = writer(pack, figure.querySelector("output"), firstReadouts);
+    const plots = [...figure.querySelectorAll(".sir-plot")].map((plot, i) => {
+      const [texts, ...marks] = firstPanels[i];
+      const paint = painter(pack, plot.querySelector("svg"), marks);
+      return { paint, write: writer(pack, plot.querySelector(".sir-texts"), texts) };
+    });
 
     function draw() {
-      let frame = 0;
       pack.controls.forEach(({ texts }, i) => {
-        frame = frame * texts.length + positions[i];
-        const input = boxes[i].querySelector("input, select");
-        const value = boxes[i].querySelector(".sir-value");
+        const [input, label, text] = [inputs[i], labels[i], texts[positions[i]]];
         if (input && Number(input.value) !== positions[i]) input.value = positions[i];
-        if (!value || value.textContent === texts[positions[i]]) return;
-        (value.firstChild ?? value).textContent = texts[positions[i]];
-        input?.setAttribute("aria-valuetext", value.textContent);
+        if (!label || label.textContent === text) return;
+        (label.firstChild ?? label).textContent = text;
+        input?.setAttribute("aria-valuetext", text);
       });
-      const [readouts, ...panels] = pack.frames[frame];
+      const [readouts, ...panels] = frameAt(positions);
       panels.forEach(([texts, ...marks], i) => {
-        painters[i](marks);
-        write(plots[i].querySelector(".sir-texts"), pack.strings[texts]);
+        plots[i].paint(marks);
+        plots[i].write(texts);
       });
-      write(output, pack.strings[readouts]);
+      writeReadouts(readouts);
     }
 
     const stops = boxes.map((box, i) => {
@@ -156,7 +170,7 @@
       let stop = () => {};
       if (box.dataset.kind === "play") stop = player(button, count - 1, () => positions[i], move);
       else if (button) actions.set(button, () => move((positions[i] + 1) % count));
-      box.querySelector("input, select")?.addEventListener("input", (event) => {
+      inputs[i]?.addEventListener("input", (event) => {
         stop();
         move(Number(event.target.value));
       });

@@ -3,13 +3,18 @@
 The pack is deflated, and holds the length of a JSON header (4 bytes), the header,
 then arrays of 16-bit integers, each number stored as its difference from the one
 before. Whatever is the same in two frames is stored once. explorer.js unpacks it.
+
+A piece of HTML is stored as the number of its outline, followed by its styles and
+texts. Frames mostly share an outline, so the browser need not parse HTML at each move.
 """
 
 import base64
 import json
 import math
+import re
 import zlib
 from collections.abc import Callable, Hashable, Mapping
+from html import unescape
 from itertools import product
 from typing import Any
 
@@ -21,6 +26,7 @@ from sirlib.figures.panel import Canvas, Mark
 
 MAX_FRAMES = 5000
 MAX_BYTES = 500_000
+_STYLE_OR_TEXT = re.compile(r'(?<= style=")[^"]*|(?<=>)[^<]+')
 
 Frame = tuple[list[Canvas], str]
 
@@ -32,31 +38,47 @@ class _Pool(dict[Any, int]):
         return self.setdefault(thing, len(self))
 
 
-def pack(draw: Callable[..., Frame], controls: Mapping[str, Control]) -> str:
-    """Draw every combination of the controls' values; return the pack in base 64."""
+def pack(
+    draw: Callable[..., Frame], controls: Mapping[str, Control], first: Frame
+) -> str:
+    """Draw every combination of the controls' values; return the pack in base 64.
+
+    ``first`` is the frame that the page starts with. It is not drawn again, since
+    the script changes only what differs from it.
+    """
     sizes = {name: len(control.values) for name, control in controls.items()}
     if (count := math.prod(sizes.values())) > MAX_FRAMES:
         raise _too_large(f"{count:,} frames", f"{MAX_FRAMES:,}", sizes)
-    arrays, pens, marks, strings = _Pool(), _Pool(), _Pool(), _Pool()
+    arrays, pens, marks = _Pool(), _Pool(), _Pool()
+    outlines, pieces = _Pool(), _Pool()
 
     def number(mark: Mark) -> int:
         parts = [arrays.number(a.tobytes()) for a in mark[1:] if a is not None]
         return marks.number((pens.number(mark.pen), *parts))
 
+    def piece(html: str) -> int:
+        outline = outlines.number(_STYLE_OR_TEXT.sub("@", html))
+        return pieces.number((outline, *map(unescape, _STYLE_OR_TEXT.findall(html))))
+
     frames = []
-    for values in product(*(control.values for control in controls.values())):
-        canvases, readouts = draw(*values)
+    starts = tuple(control.start for control in controls.values())
+    for positions in product(*map(range, sizes.values())):
+        values = [
+            c.values[i] for c, i in zip(controls.values(), positions, strict=True)
+        ]
+        canvases, readouts = first if positions == starts else draw(*values)
         panels = [
-            [strings.number(markup.texts(canvas)), *map(number, canvas.marks)]
+            [piece(markup.texts(canvas)), *map(number, canvas.marks)]
             for canvas in canvases
         ]
-        frames.append([strings.number(readouts), *panels])
+        frames.append([piece(readouts), *panels])
     header = {
         "controls": [{"texts": c.texts, "start": c.start} for c in controls.values()],
         "pens": [[markup.template(p), p.kind in ("line", "area")] for p in pens],
         "lengths": [len(array) // 2 for array in arrays],
         "marks": list(marks),
-        "strings": list(strings),
+        "outlines": list(outlines),
+        "pieces": list(pieces),
         "frames": frames,
     }
     text = json.dumps(header, separators=(",", ":")).encode()

@@ -49,13 +49,14 @@ def explorer(
         canvases, numbers = draw(*(c.values[c.start] for c in controls.values()))
         body = markup.picture(canvases, alt)
         if controls:
+            pack = frames.pack(draw, controls, first=(canvases, numbers))
             body += (
                 f'<div class="sir-controls">'
                 f"{''.join(map(markup.control, controls.values()))}"
                 '<button type="button" class="sir-reset" disabled>'
                 f"{escape(say('Reset'))}</button></div>"
                 f'<output class="sir-readouts">{numbers}</output>'
-                f'<script type="text/plain">{frames.pack(draw, controls)}</script>'
+                f'<script type="text/plain">{pack}</script>'
             )
         elif numbers:
             body += f'<div class="sir-readouts">{numbers}</div>'

@@ -41,7 +41,8 @@ def texts(output):
     found += [tag["aria-label"] for tag in output.select("[aria-label]")]
     for figure in output.select(".sir-explorer"):
         header, _ = frames(figure)
-        found += [re.sub("<[^>]*>", " ", text) for text in header["strings"]]
+        parts = [part for _, *piece in header["pieces"] for part in piece]
+        found += [part for part in parts if not part.startswith("left:")]  # a style
         found += [text for control in header["controls"] for text in control["texts"]]
     return " ".join(found)
 

@@ -11,6 +11,10 @@ from tests.browser.pages import CHAPTERS, PHONE, SITE, in_every_language, reach,
 LONG_PAGE = "chapters/02-discrete-sir"
 PICTURE = "f => f.querySelector('.sir-panels').innerHTML"
 READOUTS = "f => f.querySelector('output').innerHTML"
+# Puts each text of the read-outs into a new element, with other words.
+TRANSLATE = """f => f.querySelectorAll("output :is(span span, b)").forEach((e) => {
+  e.innerHTML = `<font>${e.textContent}, traduzido</font>`;
+})"""
 
 
 @pytest.mark.parametrize("name", in_every_language(["book/index", *CHAPTERS]))
@@ -80,6 +84,24 @@ def test_a_move_made_before_unpacking_is_drawn(new_page):
     slider.press("Home")
     slider.press("End")
     assert far.evaluate(PICTURE) == early
+
+
+@pytest.mark.parametrize("unpacked", [False, True])
+def test_the_numbers_still_move_in_a_page_that_the_browser_translates(
+    new_page, unpacked
+):
+    readouts = []
+    for translated in False, True:
+        page = new_page(**PHONE)
+        visit(page, LONG_PAGE)
+        far = page.locator(".sir-explorer").last
+        if unpacked:
+            reach(far)
+        if translated:
+            far.evaluate(TRANSLATE)
+        reach(far).locator("input").first.press("End")
+        readouts.append(far.evaluate(READOUTS))
+    assert readouts[0] == readouts[1]
 
 
 def test_a_damaged_explorer_stops_taking_moves(browser):
