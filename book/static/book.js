@@ -1,4 +1,4 @@
-// What CSS cannot arrange: things that are wider than the screen.
+// What CSS cannot arrange without measuring: wide boxes, and the explorers' heights.
 (() => {
   "use strict";
   const SMALLEST = 0.8;
@@ -33,4 +33,16 @@
   const watch = () => boxes.forEach((box) => nearby.observe(box));
   addEventListener("load", () => document.fonts.ready.then(watch));
   addEventListener("resize", watch);
+
+  // A passage that is told its height is laid out on its own, so a slider's move no
+  // longer makes a phone lay out the page around it.
+  const heights = new ResizeObserver((entries) => {
+    for (const { target, borderBoxSize } of entries) {
+      target.parentElement.style.containIntrinsicBlockSize = `${borderBoxSize[0].blockSize}px`;
+      target.parentElement.classList.add("measured");
+    }
+  });
+  for (const figure of document.querySelectorAll(".passage .sir-explorer")) {
+    heights.observe(figure.closest(".passage > *"));
+  }
 })();

@@ -7,7 +7,7 @@ PAGE = (SITE / "chapters" / "02-discrete-sir.html").as_uri()
 
 # Whether the displayed fractions are stacked, and the state of the book's font.
 TYPESET = """() => {
-  const fractions = [...document.querySelectorAll("section > div.math mfrac")];
+  const fractions = [...document.querySelectorAll(".passage > div.math mfrac")];
   const stacked = fractions.map((fraction) => {
     const [top, bottom] = [...fraction.children].map((e) => e.getBoundingClientRect());
     return top.height > 0 && top.bottom < bottom.top;
@@ -25,7 +25,7 @@ def test_formulas_need_neither_javascript_nor_a_font_of_the_phones(new_page):
     session.send("DOM.enable")
     session.send("CSS.enable")
     root = session.send("DOM.getDocument")["root"]["nodeId"]
-    query = {"nodeId": root, "selector": "section > div.math :is(mi, mn, mo, mtext)"}
+    query = {"nodeId": root, "selector": ".passage > div.math :is(mi, mn, mo, mtext)"}
     used = {
         (font["familyName"], font["isCustomFont"])
         for node in session.send("DOM.querySelectorAll", query)["nodeIds"][::4]
@@ -48,7 +48,7 @@ def test_a_screen_reader_is_given_the_structure_of_every_fraction(new_page):
 def test_an_equation_too_wide_for_a_phone_shrinks_and_then_scrolls(new_page):
     page = new_page(**PHONE)
     page.goto(PAGE)
-    box = page.locator("section > div.math .formula").first
+    box = page.locator(".passage > div.math .formula").first
     hidden = "box => box.scrollWidth - box.clientWidth"
     for excess, scrolls in [(1.1, False), (2, True)]:
         box.evaluate(

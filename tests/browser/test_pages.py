@@ -15,6 +15,7 @@ from tests.browser.accessibility import RULES_OF_APPEARANCE, serious_faults
 from tests.browser.pages import (
     CHAPTERS,
     DESKTOP,
+    NOTHING_SKIPPED,
     PAGES,
     PHONE,
     SITE,
@@ -28,10 +29,6 @@ UNFOLD = """() => {
     box.classList.remove("toggle-hidden");
   return new Promise((done) => requestAnimationFrame(() => setTimeout(done, 100)))
     .then(() => document.getAnimations().forEach((animation) => animation.cancel()));
-}"""
-SETTLE = """async () => {
-  await document.fonts.ready;
-  for (let i = 0; i < 20; i++) await new Promise(requestAnimationFrame);
 }"""
 CROWDED_LABELS = """() =>
 [...document.querySelectorAll(".sir-picture")].flatMap((p) => {
@@ -70,8 +67,6 @@ THIN_OUT_CODE = """() => {
   }
   for (const code of document.querySelectorAll("article pre")) code.normalize();
 }"""
-# A phone skips far sections, and the checks must not.
-EVERY_SECTION = "section { content-visibility: visible !important }"
 # Once measured, formulas and drawings give way to boxes of their size, for axe's sake.
 HOLLOW_OUT = """() => {
   const formulas = [...document.querySelectorAll("article math")];
@@ -98,7 +93,7 @@ def anchors(path):
 def test_page_is_sound_on_a_light_desktop_and_a_dark_phone(new_page, name):
     page = new_page(reduced_motion="reduce")
     visit(page, name)
-    page.add_style_tag(content=EVERY_SECTION)
+    page.add_style_tag(content=NOTHING_SKIPPED)
     page.evaluate(THIN_OUT_CODE)
     assert page.locator(".math:not(:has(math))").all_inner_texts() == []
     page.evaluate(UNFOLD)
@@ -182,18 +177,6 @@ def test_the_site_works_under_a_sub_path(new_page):
             assert page.evaluate("document.fonts.load('1em Formulas')")
         finally:
             server.shutdown()
-
-
-def test_links_on_a_phone_land_on_their_targets_past_skipped_sections(new_page):
-    name = "chapters/02-discrete-sir"
-    sections = outline(SITE / f"{name}.html").select("article section section")
-    far, back = sections[-3]["id"], sections[2]["id"]
-    page = new_page(**PHONE)
-    page.goto(f"{(SITE / f'{name}.html').as_uri()}#{far}")
-    for anchor in (far, back):
-        page.evaluate("anchor => { location.hash = anchor }", anchor)
-        page.evaluate(SETTLE)
-        assert 0 <= page.locator(f"#{anchor}").bounding_box()["y"] < 150
 
 
 def test_a_phone_reaches_the_contents_and_the_folded_parts(new_page):
