@@ -1,9 +1,10 @@
-"""Cut each page into passages, which a phone can skip.
+"""Cut each page into passages, which the browser can skip.
 
 Each move of a slider makes the browser go over all that it has laid out, and a
 section can be ten screens long. book.css has it lay out only the nearest passages.
 """
 
+import re
 from collections.abc import Iterator
 
 from docutils import nodes
@@ -12,7 +13,8 @@ from sphinx.writers.html5 import HTML5Translator
 
 # About a phone's screen of text. The browser also watches each passage, at a cost,
 # so one for every paragraph is slower.
-MOST_BLOCKS = 6
+ENOUGH_BLOCKS = 6
+_CONTAINER = re.compile(r"<(/?)(?:details|div|fieldset|figure|form|table)[\s>]")
 
 
 class Passage(nodes.General, nodes.Element):  # type: ignore[misc]
@@ -24,21 +26,36 @@ def has_explorer(node: nodes.Node) -> bool:
     return any('class="sir-explorer"' in output.astext() for output in outputs)
 
 
+def whole_elements(blocks: list[nodes.Node]) -> Iterator[list[nodes.Node]]:
+    """Each block alone, or with all that its raw HTML encloses, as a form's does."""
+    group, depth = [], 0
+    for block in blocks:
+        group.append(block)
+        if isinstance(block, nodes.raw):
+            for closing in _CONTAINER.findall(block.astext()):
+                depth += -1 if closing else 1
+        if depth == 0:
+            yield group
+            group = []
+    if group:
+        raise ValueError(f"HTML is not closed in its section: {group[0].astext()[:80]}")
+
+
 def in_passages(blocks: list[nodes.Node]) -> Iterator[nodes.Node]:
     """A section's children, grouped. An explorer has a passage to itself."""
     passage = Passage()
-    for block in blocks:
-        outside = isinstance(block, nodes.title | nodes.section)
-        alone = outside or has_explorer(block)
-        if passage.children and (alone or len(passage) == MOST_BLOCKS):
+    for group in whole_elements(blocks):
+        outside = isinstance(group[0], nodes.title | nodes.section)
+        alone = outside or any(map(has_explorer, group))
+        if passage.children and (alone or len(passage) >= ENOUGH_BLOCKS):
             yield passage
             passage = Passage()
         if outside:
-            yield block
+            yield from group
         elif alone:
-            yield Passage("", block)
+            yield Passage("", *group)
         else:
-            passage.append(block)
+            passage.extend(group)
     if passage.children:
         yield passage
 

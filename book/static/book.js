@@ -34,8 +34,8 @@
   addEventListener("load", () => document.fonts.ready.then(watch));
   addEventListener("resize", watch);
 
-  // A passage that is told its height is laid out on its own, so a slider's move no
-  // longer makes a phone lay out the page around it.
+  // A passage that is told its height is laid out on its own, so a slider's move does
+  // not make the browser lay out the page around it.
   const heights = new ResizeObserver((entries) => {
     for (const { target, borderBoxSize } of entries) {
       target.parentElement.style.containIntrinsicBlockSize = `${borderBoxSize[0].blockSize}px`;

@@ -37,9 +37,8 @@ def one_core():
 def run():
     with tempfile.TemporaryDirectory() as folder:
         book = Path(folder, "book")
-        shutil.copytree(
-            ROOT, book, ignore=shutil.ignore_patterns(".*", "_build", "editions")
-        )
+        shutil.copytree(ROOT, book, ignore=shutil.ignore_patterns(".*", "_build"))
+        shutil.rmtree(book / "editions", ignore_errors=True)  # not book/editions
 
         def build_time():
             return best_times(lambda: build(book).check_returncode(), repeats=1)[0]

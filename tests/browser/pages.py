@@ -31,7 +31,7 @@ PAGES = in_every_language(ENGLISH_PAGES)
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 PHONE = {"viewport": {"width": 375, "height": 667}, "has_touch": True}
-# A phone skips what is far from the screen. This style is for checks that must not.
+# The page skips what is far from the screen. This style is for checks that must not.
 NOTHING_SKIPPED = ".passage { content-visibility: visible !important }"
 
 
