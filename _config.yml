@@ -73,4 +73,4 @@ sphinx:
     html_static_path: [book/static]
     html_math_renderer: mathml
     html_css_files: [book.css, formulas.css]
-    html_js_files: [[book.js, {defer: defer}]]
+    html_js_files: [[book.js, {defer: defer}], [place.js, {defer: defer}]]

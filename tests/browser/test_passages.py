@@ -112,3 +112,35 @@ def test_the_text_does_not_jump_as_the_passages_above_it_are_laid_out(new_page, 
     moves = page.evaluate(READ_BACKWARDS, 300)
     assert len(moves) > 10
     assert moves == pytest.approx([300] * len(moves), abs=2)
+
+
+@screens
+def test_back_and_reload_return_to_the_same_line(new_page, screen):
+    page = new_page(**screen)
+    visit(page, LONG_PAGE)
+    figures = page.locator(".sir-explorer").all()
+    theorem = page.locator(".theorem[id]").first
+
+    def place(element):
+        page.evaluate(SETTLE)
+        return element.bounding_box()["y"]
+
+    for figure in figures[3:6]:
+        reach(figure).page.evaluate(SETTLE)
+    here = pytest.approx(place(figures[5]), abs=2)
+    page.reload()
+    assert place(figures[5]) == here
+    visit(page, "book/using")
+    page.go_back()
+    assert place(figures[5]) == here
+
+    follow = "e => { location.href = '#' + e.id }"
+    for _ in range(2):  # the same link again must not restore anything
+        theorem.evaluate(follow)
+        assert 0 <= place(theorem) < 150
+        reach(figures[-1]).page.evaluate(SETTLE)
+    there = pytest.approx(place(figures[-1]), abs=2)
+    page.reload()
+    assert place(figures[-1]) == there
+    page.go_back()
+    assert place(figures[5]) == here
