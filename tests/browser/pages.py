@@ -35,12 +35,16 @@ PHONE = {"viewport": {"width": 375, "height": 667}, "has_touch": True}
 NOTHING_SKIPPED = ".passage { content-visibility: visible !important }"
 
 
+def launch(browser_type, *extra_flags):
+    without = ["background-networking", "component-update", "gpu"]
+    flags = [*(f"--disable-{feature}" for feature in without), *extra_flags]
+    return browser_type.launch(executable_path=CHROMIUM, args=flags)
+
+
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        without = ["background-networking", "component-update", "gpu"]
-        flags = [f"--disable-{feature}" for feature in without]
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+        yield launch(playwright.chromium)
 
 
 def outline(path):

@@ -1,7 +1,7 @@
 """The formulas of the built book, in Chromium with no JavaScript and in Firefox."""
 
 from tests.browser.drivers import firefox
-from tests.browser.pages import PHONE, SITE
+from tests.browser.pages import NOTHING_SKIPPED, PHONE, SITE, launch
 
 PAGE = (SITE / "chapters" / "02-discrete-sir.html").as_uri()
 
@@ -36,13 +36,22 @@ def test_formulas_need_neither_javascript_nor_a_font_of_the_phones(new_page):
     assert used == {("STIX Two Math", True)}
 
 
-def test_a_screen_reader_is_given_the_structure_of_every_fraction(new_page):
-    page = new_page()
-    page.goto(PAGE)
-    tree = page.context.new_cdp_session(page).send("Accessibility.getFullAXTree")
-    roles = [node["role"]["value"] for node in tree["nodes"] if not node["ignored"]]
-    in_view = page.locator("mfrac:not(.toggle-hidden *)").count()
-    assert roles.count("MathMLFraction") == in_view > 0
+def test_a_screen_reader_is_given_the_structure_of_every_fraction(browser):
+    # The flag stands for a screen reader. With none, skipped passages are left out.
+    with launch(browser.browser_type, "--force-renderer-accessibility") as reading:
+        page = reading.new_page(**PHONE)
+        page.goto(PAGE)
+        session = page.context.new_cdp_session(page)
+
+        def fractions():
+            nodes = session.send("Accessibility.getFullAXTree")["nodes"]
+            roles = [node["role"]["value"] for node in nodes if not node["ignored"]]
+            return roles.count("MathMLFraction")
+
+        unfolded = page.locator("mfrac:not(.toggle-hidden *)").count()
+        assert fractions() >= unfolded > 0  # a far passage gives its folded parts too
+        page.add_style_tag(content=NOTHING_SKIPPED)
+        assert fractions() == unfolded
 
 
 def test_an_equation_too_wide_for_a_phone_shrinks_and_then_scrolls(new_page):
