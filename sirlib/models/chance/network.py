@@ -1,9 +1,4 @@
-"""The SIR model on a network of contacts, solved as a shortest-path problem.
-
-Draw in advance how long each node would stay infectious, and how long each edge
-would take to pass the infection on. Drop the edges that would come too late.
-Each node is then infected after the shortest total delay from a first case.
-"""
+"""The SIR model on a network of contacts, which may change from day to day."""
 
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, fields
@@ -12,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from sirlib import arguments
 from sirlib.arguments import Floats, Rate, Seed
@@ -20,9 +14,9 @@ from sirlib.language import say
 from sirlib.models.chance.gillespie import MAX_RATE, by_day
 from sirlib.models.chance.graphs import Nodes, positions, read_graph
 from sirlib.models.chance.progress import progress
+from sirlib.models.chance.shortest_paths import BATCH, spread
 from sirlib.models.result import Counts, Result, sir_result
 
-BATCH = 2**16  # small runs are solved together, up to this many nodes and edges
 _SECONDS_PER_EDGE = 5e-8
 
 
@@ -148,7 +142,7 @@ def network_sir(
     infector = np.full((copies, N), -1, dtype=np.int32)
 
     with progress(say("Simulating")) as report:
-        for start, end, edges in _spells(graph, weights, nodes, rates):
+        for start, end, rate, edges in _spells(graph, weights, nodes, rates):
             ill = (infection <= start) & (infection + period > start)
             going = np.flatnonzero(ill.any(axis=1))
             if not going.size:
@@ -156,8 +150,8 @@ def network_sir(
             size = max(1, BATCH // (N + edges.nnz))
             for done in range(0, going.size, size):
                 rows = going[done : done + size]
-                run, node, when, source = _spread(
-                    edges, infection[rows], period[rows], start, end, random
+                run, node, when, source = spread(
+                    rate, edges, infection[rows], period[rows], start, end, random
                 )
                 infection[rows[run], node] = when
                 infector[rows[run], node] = source
@@ -184,72 +178,29 @@ def network_sir(
 
 def _spells(
     graph: Any, weights: sparse.csr_array, nodes: Nodes, rates: Floats
-) -> Iterator[tuple[int, int, sparse.csr_array]]:
-    """Each stretch of days in which nothing changes, with its edges' rates."""
+) -> Iterator[tuple[int, int, float, sparse.csr_array]]:
+    """Each stretch of days in which nothing changes, with its rate and weights."""
     if not rates.size:
         return
-    start, edges = 0, _scaled(weights, rates[0])
+    _check_largest(rates[0], weights)
+    if callable(graph):
+        weights = weights.copy()  # the function may change one matrix in place
+    start, today = 0, weights
     for day in range(1, rates.size):
         if callable(graph):
-            weights, _ = read_graph(f"graph on day {day}", graph(day), nodes)
+            today, _ = read_graph(f"graph on day {day}", graph(day), nodes)
         elif rates[day] == rates[day - 1]:
             continue
-        today = _scaled(weights, rates[day])
-        if (today != edges).nnz > 0:
-            yield start, day, edges
-            start, edges = day, today
-    yield start, rates.size, edges
+        _check_largest(rates[day], today)
+        if (rates[day] * today != rates[start] * weights).nnz > 0:
+            yield start, day, rates[start], weights
+            start, weights = day, today.copy()
+    yield start, rates.size, rates[start], weights
 
 
-def _scaled(weights: sparse.csr_array, rate: float) -> sparse.csr_array:
+def _check_largest(rate: float, weights: sparse.csr_array) -> None:
     largest = float(rate) * float(weights.data.max(initial=0))
     arguments.at_most("transmission times a weight", largest, "the limit", MAX_RATE)
-    return rate * weights
-
-
-def _spread(
-    edges: sparse.csr_array,
-    infection: Floats,
-    period: Floats,
-    start: int,
-    end: int,
-    rng: np.random.Generator,
-) -> tuple[Counts, Counts, Floats, Counts]:
-    """The run, node, time and source of each infection from ``start`` to ``end``.
-
-    Exponential delays have no memory, so each stretch of days draws its own. The
-    runs are laid side by side as separate parts of one graph.
-    """
-    runs, N = infection.shape
-    # How long each node can be infectious within the stretch, if it is infected.
-    window = np.clip(np.minimum(infection - start, 0) + period, 0, end - start)
-    # An edge's delay is a draw divided by its rate. Keep it if it is in the window.
-    longest_draw = np.repeat(window, np.diff(edges.indptr), axis=1)
-    longest_draw *= edges.data
-    draws = rng.standard_exponential(longest_draw.shape)
-    kept = np.flatnonzero(draws < longest_draw)  # each is run * edges.nnz + edge
-    run: Counts | int
-    if runs > 1 and kept.size:
-        run, edge = np.divmod(kept, edges.nnz)
-    else:  # the same, without millions of divisions for one large graph
-        run, edge = 0, kept
-    delays = draws.ravel()[kept] / edges.data[edge]
-
-    # A sparse matrix lists each row's targets, and where each row's list begins.
-    firsts = np.arange(runs)[:, None] * edges.nnz + edges.indptr[:-1]
-    pointers = np.append(np.searchsorted(kept, firsts), kept.size).astype(np.int32)
-    targets = (edges.indices[edge] + run * N).astype(np.int32)
-    paths = sparse.csr_array((delays, targets, pointers), shape=(runs * N, runs * N))
-
-    before = (infection <= start).ravel()
-    ill = np.flatnonzero(before & (window.ravel() > 0))
-    delay, source, _ = dijkstra(
-        paths, indices=ill, min_only=True, limit=end - start, return_predecessors=True
-    )
-    new = np.flatnonzero(np.isfinite(delay) & ~before)
-    # Rounding must not move an infection back to the very start of the stretch.
-    when = np.maximum(start + delay[new], np.nextafter(start, end))
-    return new // N, new % N, when, source[new] % N
 
 
 def _so_far(times: Floats, days: int) -> Counts:

@@ -9,6 +9,7 @@ from scipy import sparse, stats
 from scipy.linalg import expm
 
 from sirlib.models.chance.network import network_sir
+from sirlib.models.chance.shortest_paths import BATCH
 from sirlib.models.chance.stochastic import stochastic_sir
 from sirlib.models.result import Result
 
@@ -157,6 +158,28 @@ def test_a_function_may_edit_and_return_the_same_matrix():
 
     result = run(contacts, infected_nodes=[0], gamma=0, transmission=1)
     assert 5 < result.infection_time[1] < 6
+
+
+@pytest.mark.parametrize("N", [BATCH, BATCH + 1, 2 * BATCH + 5])
+def test_a_chain_longer_than_a_batch_passes_it_on_link_by_link(N):
+    weights = np.linspace(1, 9, N - 1)
+    chain = sparse.diags_array(weights, offsets=1)
+    runs = run(chain, transmission=5000, gamma=0, infected_nodes=[0], runs=2)
+    assert (runs.infector == np.arange(N) - 1).all()
+    for times in runs.infection_time:
+        waits = np.diff(times) * 5000 * weights
+        assert stats.kstest(waits, "expon").pvalue > 0.001
+
+
+def test_each_node_of_a_large_graph_spreads_only_while_it_is_ill():
+    pairs = sparse.diags_array(np.ones(BATCH), offsets=BATCH)
+    first = range(0, BATCH, 2)
+    for graph, ill in (pairs, first), (pairs.T, [BATCH + i for i in first]):
+        one = run(graph, transmission=1, gamma=1, infected_nodes=ill, days=50)
+        caught = one.infector >= 0
+        assert caught.sum() / len(ill) == pytest.approx(1 / 2, abs=0.01)
+        ends = one.removal_time[one.infector[caught]]
+        assert (one.infection_time[caught] < ends).all()
 
 
 def test_zeros():
