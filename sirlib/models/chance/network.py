@@ -142,7 +142,7 @@ def network_sir(
     infector = np.full((copies, N), -1, dtype=np.int32)
 
     with progress(say("Simulating")) as report:
-        for start, end, rate, edges in _spells(graph, weights, nodes, rates):
+        for start, end, edges in _spells(graph, weights, nodes, rates):
             ill = (infection <= start) & (infection + period > start)
             going = np.flatnonzero(ill.any(axis=1))
             if not going.size:
@@ -151,7 +151,7 @@ def network_sir(
             for done in range(0, going.size, size):
                 rows = going[done : done + size]
                 run, node, when, source = spread(
-                    rate, edges, infection[rows], period[rows], start, end, random
+                    edges, infection[rows], period[rows], start, end, random
                 )
                 infection[rows[run], node] = when
                 infector[rows[run], node] = source
@@ -178,29 +178,27 @@ def network_sir(
 
 def _spells(
     graph: Any, weights: sparse.csr_array, nodes: Nodes, rates: Floats
-) -> Iterator[tuple[int, int, float, sparse.csr_array]]:
-    """Each stretch of days in which nothing changes, with its rate and weights."""
+) -> Iterator[tuple[int, int, sparse.csr_array]]:
+    """Each stretch of days in which nothing changes, with its edges' rates."""
     if not rates.size:
         return
-    _check_largest(rates[0], weights)
-    if callable(graph):
-        weights = weights.copy()  # the function may change one matrix in place
-    start, today = 0, weights
+    start, edges = 0, _scaled(weights, rates[0])
     for day in range(1, rates.size):
         if callable(graph):
-            today, _ = read_graph(f"graph on day {day}", graph(day), nodes)
+            weights, _ = read_graph(f"graph on day {day}", graph(day), nodes)
         elif rates[day] == rates[day - 1]:
             continue
-        _check_largest(rates[day], today)
-        if (rates[day] * today != rates[start] * weights).nnz > 0:
-            yield start, day, rates[start], weights
-            start, weights = day, today.copy()
-    yield start, rates.size, rates[start], weights
+        today = _scaled(weights, rates[day])
+        if (today != edges).nnz > 0:
+            yield start, day, edges
+            start, edges = day, today
+    yield start, rates.size, edges
 
 
-def _check_largest(rate: float, weights: sparse.csr_array) -> None:
+def _scaled(weights: sparse.csr_array, rate: float) -> sparse.csr_array:
     largest = float(rate) * float(weights.data.max(initial=0))
     arguments.at_most("transmission times a weight", largest, "the limit", MAX_RATE)
+    return rate * weights
 
 
 def _so_far(times: Floats, days: int) -> Counts:

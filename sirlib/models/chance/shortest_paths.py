@@ -18,8 +18,7 @@ BATCH = 2**16
 
 
 def spread(
-    rate: float,
-    weights: sparse.csr_array,
+    edges: sparse.csr_array,
     infection: Floats,
     period: Floats,
     start: int,
@@ -36,11 +35,11 @@ def spread(
     # How long each node can be infectious within the stretch, if it is infected.
     window = np.clip(np.minimum(infection - start, 0) + period, 0, end - start)
     if N <= BATCH:
-        paths = _delays(rate, weights, window, rng)
+        paths = _delays(edges, window, rng)
     else:
         blocks = [slice(first, first + BATCH) for first in range(0, N, BATCH)]
         paths = sparse.vstack(
-            [_delays(rate, weights[rows], window[:, rows], rng) for rows in blocks]
+            [_delays(edges[rows], window[:, rows], rng) for rows in blocks]
         )
 
     before = (infection <= start).ravel()
@@ -55,25 +54,24 @@ def spread(
 
 
 def _delays(
-    rate: float, weights: sparse.csr_array, window: Floats, rng: np.random.Generator
+    edges: sparse.csr_array, window: Floats, rng: np.random.Generator
 ) -> sparse.csr_array:
     """The delays that fall within ``window[run, row]``, for some rows of a graph."""
-    runs, N = len(window), weights.shape[1]
-    rates = rate * weights.data
+    runs, N = len(window), edges.shape[1]
     # An edge's delay is a draw divided by its rate. Keep it if it is in the window.
-    longest_draw = np.repeat(window, np.diff(weights.indptr), axis=1)
-    longest_draw *= rates
+    longest_draw = np.repeat(window, np.diff(edges.indptr), axis=1)
+    longest_draw *= edges.data
     draws = rng.standard_exponential(longest_draw.shape)
-    kept = np.flatnonzero(draws < longest_draw)  # each is run * weights.nnz + edge
+    kept = np.flatnonzero(draws < longest_draw)  # each is run * edges.nnz + edge
     run: Counts | int
     if runs > 1 and kept.size:
-        run, edge = np.divmod(kept, weights.nnz)
+        run, edge = np.divmod(kept, edges.nnz)
     else:  # the same, without millions of divisions for one large graph
         run, edge = 0, kept
-    delays = draws.ravel()[kept] / rates[edge]
+    delays = draws.ravel()[kept] / edges.data[edge]
 
     # A sparse matrix lists each row's targets, and where each row's list begins.
-    firsts = np.arange(runs)[:, None] * weights.nnz + weights.indptr[:-1]
+    firsts = np.arange(runs)[:, None] * edges.nnz + edges.indptr[:-1]
     pointers = np.append(np.searchsorted(kept, firsts), kept.size).astype(np.int32)
-    targets = (weights.indices[edge] + run * N).astype(np.int32)
+    targets = (edges.indices[edge] + run * N).astype(np.int32)
     return sparse.csr_array((delays, targets, pointers), shape=(window.size, runs * N))
